@@ -16,7 +16,6 @@ from asepkit.errors import InputError
 from asepkit.general.counting import weights, with_counting
 from asepkit.general.matrix_ends import OwnBoundary
 from asepkit.process.chain import MAX_DENSE_STATES, MAX_SPARSE_STATES, RATES, SIDES, Chain
-from asepkit.process.chain import require_model as require_model
 from asepkit.scalars import Array, Scalar, convert, is_rational
 
 
@@ -113,22 +112,12 @@ class Model(Chain):
         rates: dict[str, Any] = self.plain_rates | changed
         return self.from_rates(boundary, self.N, **rates, **rest)
 
-    @property
-    def plain_rates(self) -> dict[str, Fraction]:
-        """forward, backward, alpha, beta, gamma and delta, as `from_rates` takes them."""
-        hops = {"forward": self.forward, "backward": self.backward}
-        return hops | dict(zip(RATES, self.boundary_rates, strict=True))
-
     def __repr__(self) -> str:
         """The call that makes this model, in the convention in which it was given."""
-        maker, rates = "Model.from_rates", self.plain_rates
-        if self.hop_rate is None:
-            maker, rates = "Model", {name: getattr(self, name) for name in ("q", *RATES)}
+        maker = "Model" if self.hop_rate is None else "Model.from_rates"
         arguments = [f"boundary={_as_typed(self.boundary)}", f"N={self.N}"]
-        for name, end in zip(RATES, self.walls * 2, strict=True):
-            if isinstance(end, OwnBoundary):
-                del rates[name]
-        arguments += [f"{name}={_as_typed(rate)}" for name, rate in rates.items()]
+        rates = self._rates_as_given().items()
+        arguments += [f"{name}={_as_typed(rate)}" for name, rate in rates if rate is not None]
         for name, default in (("theta", None), ("species", 2), ("right", None)):
             if getattr(self, name) != default:
                 arguments.append(f"{name}={_as_typed(getattr(self, name))}")

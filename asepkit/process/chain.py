@@ -117,6 +117,19 @@ class Chain(Parameters):
         alpha, beta, gamma, delta = (getattr(self, name) * self.forward for name in RATES)
         return alpha, beta, gamma, delta
 
+    @property
+    def plain_rates(self) -> dict[str, Fraction]:
+        """forward, backward, alpha, beta, gamma and delta, as `from_rates` takes them."""
+        hops = {"forward": self.forward, "backward": self.backward}
+        return hops | dict(zip(RATES, self.boundary_rates, strict=True))
+
+    def _rates_as_given(self) -> dict[str, Fraction | None]:
+        """The rates in the convention in which they came. Those that a matrix holds are None."""
+        papers = {name: getattr(self, name) for name in ("q", *RATES)}
+        sides = zip(RATES, self.walls * 2, strict=True)
+        held = {name: None for name, end in sides if isinstance(end, OwnBoundary)}
+        return {**(papers if self.hop_rate is None else self.plain_rates), **held}
+
     def _family_rates(self) -> tuple[Fraction, Fraction, Fraction, Fraction]:
         _ = self.ends  # refuses a matrix outside the family, of which α, β, γ and δ say nothing
         return self.boundary_rates
@@ -181,17 +194,10 @@ class Chain(Parameters):
 
     def to_json(self) -> dict[str, Any]:
         """The arguments of `Model`, or of `from_rates`, with each rate as an exact fraction."""
-        rates = {name: getattr(self, name) for name in ("q", *RATES)}
-        if self.hop_rate is not None:
-            rates = {"forward": self.forward, "backward": self.backward}
-            rates |= zip(RATES, self.boundary_rates, strict=True)
-        for name, end in zip(RATES, self.walls * 2, strict=True):
-            if isinstance(end, OwnBoundary):
-                rates[name] = 0  # its matrix holds them
         return {
             "boundary": arguments.end_to_json(self.boundary),
             "N": self.N,
-            **{name: str(rate) for name, rate in rates.items()},
+            **{name: str(rate or 0) for name, rate in self._rates_as_given().items()},
             "theta": self.theta and [str(value) for value in self.theta],
             "species": self.species,
             "right": arguments.end_to_json(self.right),

@@ -11,7 +11,8 @@ from flint import fmpz, nmod_poly
 from asepkit import inputs
 from asepkit.core.boundaries import Boundary
 from asepkit.errors import InputError, NoSolution
-from asepkit.model import Model, require_model
+from asepkit.model import Model
+from asepkit.process.chain import require_model
 from asepkit.solvers.certificate.reduction import MAX_PRIME, BadPrime, Block, ReducedBlock
 from asepkit.solvers.certificate.result import Certificate, CertifiedBlock, Uncertified
 from asepkit.solvers.certificate.selection import ROOT_AT_ZERO, Eigenvalue

@@ -12,7 +12,8 @@ from flint import arb, ctx
 from asepkit import inputs
 from asepkit.core.boundaries import Boundary
 from asepkit.errors import InputError, NoSolution
-from asepkit.model import Model, require_model
+from asepkit.model import Model
+from asepkit.process.chain import require_model
 from asepkit.process.generator import Rates, kept_sector
 from asepkit.process.sectors import N0, Sector
 from asepkit.process.stationary import final_sector

@@ -14,8 +14,7 @@ from asepkit.core.parameters import Parameters
 from asepkit.errors import InputError, NoSolution
 from asepkit.general.ansatz import Ansatz
 from asepkit.general.end_roots import plain_barred_rates
-from asepkit.model import require_model
-from asepkit.process.chain import Chain
+from asepkit.process.chain import Chain, require_model
 from asepkit.scalars import Array, convert, precision
 from asepkit.solvers.gap.equations import Sector
 

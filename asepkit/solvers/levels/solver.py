@@ -7,10 +7,9 @@ import mpmath
 
 from asepkit import inputs
 from asepkit.errors import InputError, NoSolution
-from asepkit.model import require_model
 from asepkit.precise import Precise
 from asepkit.process import sectors
-from asepkit.process.chain import Chain
+from asepkit.process.chain import Chain, require_model
 from asepkit.process.generator import Rates
 from asepkit.scalars import bits_for, convert, precision
 from asepkit.solvers.gap.problem import Problem, require_one_stationary_state, sector_of

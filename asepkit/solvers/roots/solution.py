@@ -9,7 +9,8 @@ import numpy as np
 from asepkit import inputs, plotting
 from asepkit.errors import InputError
 from asepkit.formatting import Table, number
-from asepkit.model import Model, require_model
+from asepkit.model import Model
+from asepkit.process.chain import require_model
 from asepkit.results import Result
 from asepkit.scalars import Array, bits_for, precision
 from asepkit.solvers.roots import formats

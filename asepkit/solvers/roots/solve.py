@@ -12,8 +12,9 @@ from asepkit import inputs
 from asepkit.errors import InputError, NoSolution
 from asepkit.general.paper_cases import is_in_paper, relation_of
 from asepkit.general.rule import require_asymmetry
-from asepkit.model import Model, require_model
+from asepkit.model import Model
 from asepkit.process import sectors
+from asepkit.process.chain import require_model
 from asepkit.process.sectors import Counts
 from asepkit.scalars import precision
 from asepkit.solvers.algebra.algebraic import Eigenvalue

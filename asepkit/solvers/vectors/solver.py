@@ -12,7 +12,8 @@ from asepkit.core.boundaries import Boundary
 from asepkit.errors import InputError, NoSolution
 from asepkit.general.paper_cases import SOLVED
 from asepkit.general.rule import require_asymmetry
-from asepkit.model import Model, require_model
+from asepkit.model import Model
+from asepkit.process.chain import require_model
 from asepkit.process.sectors import Sector, checked_n0
 from asepkit.scalars import Array, bits_for, precision, to_mpmath
 from asepkit.solvers.algebra.balls import Imprecise, snapped

@@ -6,21 +6,10 @@ import doctest
 import re
 
 import pytest
+from browser import DESKTOP
 from playwright.sync_api import expect
 
 from asepkit.book.verdicts import kind
-from tests.browser import DESKTOP, serve
-
-
-@pytest.fixture(scope="module")
-def address(book):
-    with serve(book.out) as root:
-        yield root + "html/"
-
-
-@pytest.fixture
-def page(guarded, address):
-    return guarded(address)
 
 
 def first_result(page, address, query):

@@ -5,21 +5,10 @@ from html.parser import HTMLParser
 from urllib.parse import unquote, urldefrag, urljoin
 
 import pytest
-from browser import DESKTOP, serve
+from browser import DESKTOP
 from playwright.sync_api import expect
 
 from asepkit.book.publishing.extension import CITATION
-
-
-@pytest.fixture(scope="module")
-def address(book):
-    with serve(book.out) as root:
-        yield root + "html/"
-
-
-@pytest.fixture
-def page(guarded, address):
-    return guarded(address)
 
 
 def pages(book):
