@@ -1,7 +1,12 @@
 """The slowest levels: whether lists have holes, and their speed on long chains."""
 
+import multiprocessing
 import time
 from collections import Counter
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import scipy.sparse.linalg
@@ -31,6 +36,8 @@ LONG = [
     ("maximal current", MAXIMAL, 200, 0),
     ("maximal current", MAXIMAL, 100, 2),
     ("low density", LOW, 100, 0),
+    ("Section 4.3", (4, 1.2, 2.4, 3.5, 7), 100, 0),
+    ("weak bias, with q = 1.01", (1.01, 0.3, 0.7, 0.2, 0.1), 100, 0),
 ]
 
 
@@ -54,35 +61,52 @@ def random_case(seed: int) -> tuple[str, Model, int | None]:
     return family, Model.from_rates(boundary, N, *rates, species=2 if n0 else 1), n0
 
 
-def by_arpack(model: Model, n0: int | None) -> np.ndarray:
-    """Some levels more than K, slowest first."""
+def by_arpack(model: Model, n0: int | None, k: int) -> np.ndarray:
+    """Some levels more than k, slowest first."""
     block = sparse_block(Sector.of(model, n0), Rates.of(model))
     start = np.random.default_rng(0).random(block.shape[0])
-    values = scipy.sparse.linalg.eigs(block, K + 4, which="LR", v0=start, ncv=48, tol=1e-10)[0]
+    values = scipy.sparse.linalg.eigs(block, k + 4, which="LR", v0=start, ncv=70, tol=1e-10)[0]
     values = values[np.abs(values) > 1e-9]  # not by its place: ARPACK may miss the stationary 0
     return values[np.argsort(-values.real)]
 
 
-def verdict(model: Model, n0: int | None, expected: np.ndarray) -> str:
-    """A list is wrong if it is called complete and differs from ARPACK's in six digits."""
+def verdict(model: Model, n0: int | None, k: int, expected: np.ndarray) -> str:
+    """A list is wrong if it is called complete and differs from the expected one in six digits."""
     try:
-        found = levels(model, K, n0=n0, method="bethe")
+        found = levels(model, k, n0=n0, method="bethe")
     except NoSolution:
         return "doubted, with a hole"
-    listed = np.repeat(found.energies, found.multiplicities)[:K]
-    right = len(listed) == K and all(
-        np.allclose(part(listed), part(expected[:K]), rtol=1e-6, atol=0)
+    listed = np.repeat(found.energies, found.multiplicities)[:k]
+    right = len(listed) == k <= len(expected) and all(
+        np.allclose(part(listed), part(expected[:k]), rtol=1e-6, atol=0)
         for part in (np.real, np.abs)
     )
+    if not (right and found.complete):
+        print(repr(model), n0, k, right, found.doubts, flush=True)
     if found.complete:
         return "complete" if right else "wrong"
     return "doubted, but whole" if right else "doubted, with a hole"
 
 
-def tally(verdicts: list[tuple[str, str]]) -> str:
+def against_arpack(seed: int, k: int) -> tuple[str, str]:
+    family, model, n0 = random_case(seed)
+    return family, verdict(model, n0, k, by_arpack(model, n0, k))
+
+
+def against_longer_list(seed: int, k: int) -> tuple[str, str]:
+    family, model, n0 = random_case(seed)
+    model = replace(model, N=32)
+    longer = levels(model, 16, n0=n0, method="bethe")
+    return family, verdict(model, n0, k, np.repeat(longer.energies, longer.multiplicities))
+
+
+def tally(compare: Callable, seeds: range, ks: Iterable[int]) -> str:
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+        verdicts = list(pool.map(compare, seeds, cycle(ks)))
     counts = Counter(verdicts) + Counter(("all", said) for _, said in verdicts)
     kinds = ["complete", "doubted, but whole", "doubted, with a hole", "wrong"]
     rows = [(family, *(counts[family, said] for said in kinds)) for family in (*FAMILIES, "all")]
+    print(compare.__name__, rows, flush=True)
     return Table(["rates", *kinds], rows).markdown()
 
 
@@ -123,17 +147,27 @@ def finite_density() -> str:
     return Table(["phase", "a", "b", f"gap at N = {lengths[-1]}", *spans], rows).markdown()
 
 
-def section(verdicts: list[tuple[str, str]]) -> str:
+def section() -> str:
     return f"""## The slowest levels
 
-The {K} slowest levels from the Bethe equations, against ARPACK, for {len(verdicts)} seeded sets of
+The {K} slowest levels from the Bethe equations, against ARPACK, for 200 seeded sets of
 rates. Seven in ten are one species on 10 to 14 sites. Of the rest, half are semipermeable with one
 0-particle on 10 or 11 sites, and half have two on 10 sites, with either kind of end. The hop to the
 right has the rate 1, and that to the left 0.05 to 3, or 0.8 to 0.999 at weak bias. The ends have
 0.03 to 3, or 0.005 to 0.1 if they are slow, and γ and δ are often 0. A list is *wrong* if it is
 called complete and differs from ARPACK's in the first six digits.
 
-{tally(verdicts)}
+{tally(against_arpack, range(200), [K])}
+
+The solver's starts and margins were chosen with most of those sets in view. These 100 more played
+no part in that, and ask for 1 to 13 levels in turn:
+
+{tally(against_arpack, range(400, 500), range(1, 14))}
+
+No matrix can check a long chain. But a list of 16 goes to far higher ranks than a list of 6, and
+often from other TASEPs. Here it stands in for ARPACK, on 32 sites and 20 more sets:
+
+{tally(against_longer_list, range(2000, 2140, 7), [6])}
 
 Seconds of processor time for {K} levels, at the rates that these regimes have above:
 
@@ -148,6 +182,4 @@ between lengths, as in chapter 23:
 
 
 if __name__ == "__main__":
-    cases = map(random_case, range(200))
-    said = [(family, verdict(model, n0, by_arpack(model, n0))) for family, model, n0 in cases]
-    write(__file__, section(said))
+    write(__file__, section())

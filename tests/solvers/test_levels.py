@@ -12,7 +12,9 @@ from matplotlib.figure import Figure
 from asepkit import InputError, Model, NoSolution, follow_level, gap, levels, load
 from asepkit.checks import spectra
 from asepkit.checks.evidence import close
-from asepkit.solvers.levels import census, listing, solver
+from asepkit.solvers.gap import path
+from asepkit.solvers.gap.problem import Problem, sector_of
+from asepkit.solvers.levels import census, listing, plans, solver
 
 RATES = (4, 0.6, 0.8, 0.05, 0.1)
 ONE = Model("absorbing", 6, *RATES, species=1)
@@ -66,11 +68,67 @@ def test_a_long_chain_at_a_slight_bias_has_the_levels_of_free_walks():
 
 
 @pytest.mark.slow
-def test_the_whole_band_of_a_shock_with_a_0_particle_is_found():
-    # No move leads from the fourth level of this band to the fifth.
-    model = Model.from_rates("semipermeable", 11, 1, 2.7, 1.2, 1.2, 0.19, 0.19)
-    expected = spectra.slow_levels(model.generator(n0=1), 6)[1:]
-    assert levels(model, 5, n0=1, method="bethe").energies == pytest.approx(expected, rel=1e-7)
+def test_a_long_band_of_slow_ends_does_not_hide_the_level_of_diffusion():
+    model = Model.from_rates("absorbing", 30, 1, 0.9999, 0.005, 0.004, 0.03, 0.03, species=1)
+    # With no bias the density obeys the equation of one walker, which the ends absorb.
+    walk = np.eye(30, k=1) + np.eye(30, k=-1)
+    walk -= np.diag([1.035, *[2] * 28, 1.034])
+    found = levels(model, 8)
+    assert found.complete
+    for expected in np.linalg.eigvalsh(walk)[-2:]:
+        assert np.abs(found.energies / expected - 1).min() < 2e-3
+
+
+def assert_agrees_with_arpack(N, n0, rates, k):
+    model = Model.from_rates("semipermeable", N, 1, *rates)
+    expected = spectra.slow_levels(model.generator(n0=n0), k + 3)[1 : k + 1]
+    found = levels(model, k, n0=n0, method="bethe")
+    assert found.complete
+    assert found.energies.real == pytest.approx(expected.real, rel=1e-7)
+
+
+OVERTAKING = (11, 1, (0, 0.078, 0.76, 0.71, 0.63), 8)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("N", "n0", "rates", "k"),
+    [
+        pytest.param(11, 1, (2.7, 1.2, 1.2, 0.19, 0.19), 5, id="no move leads along the band"),
+        pytest.param(*OVERTAKING, id="a real level overtakes complex ones"),
+        pytest.param(
+            11, 0, (0.9901, 0.024, 0.094, 0, 0.0055), 8, id="c and d take a level out of the band"
+        ),
+        pytest.param(10, 2, (0.9985, 0.051, 0.17, 1.4, 2.3), 2, id="a weak bias forgets a and b"),
+    ],
+)
+def test_levels_that_are_easily_missed_are_found(N, n0, rates, k):
+    assert_agrees_with_arpack(N, n0, rates, k)
+
+
+@pytest.mark.slow
+def test_the_margins_make_up_for_a_poor_start(monkeypatch):
+    # From this TASEP the seventh level comes from rank 20.
+    monkeypatch.setattr(plans, "MOST_ENDS", (2.5, 2.5, -20, -20))
+    assert_agrees_with_arpack(*OVERTAKING)
+
+
+@pytest.mark.parametrize("n0", [0, 2])
+def test_the_tasep_decouples_when_its_ends_work_both_ways(n0):
+    model = Model.from_rates("semipermeable", 4, 1, 0, 0.3, 0.8, 0.7, 0.2)
+    problem = Problem.of(model, sector_of(model, n0)[0])
+    position = path.Route(1e-5, 1, False).off([21, *problem.target()[1:]])
+    with np.errstate(all="ignore"):
+        starts = listing.Listing(problem.sector, position, 0).slowest(5)
+    expected = levels(model, 5, n0=n0).energies.real
+    assert [start.energy.real for start in starts] == pytest.approx(expected, abs=1e-4)
+
+
+def test_roots_that_run_off_end_a_path_and_not_the_search():
+    sector = sector_of(ONE, None)[0]
+    position = path.ROUTES[0].off(np.array([21, 0, 0, -20, -20]))
+    with pytest.raises(NoSolution, match="ran off"):
+        path.from_tasep(sector, position, np.array([1e200, 1, 2, 3, 4], complex), np.zeros(0))
 
 
 def test_the_second_level_is_not_among_the_rivals_of_the_gap():
@@ -187,11 +245,3 @@ def test_a_list_is_saved_shown_and_drawn(found, tmp_path):
     ax = Figure().subplots()
     assert doubted.plot(ax) is ax.figure
     assert (len(ax.lines[0].get_xdata()), "missing" in ax.get_title()) == (3, True)
-
-
-@pytest.mark.slow
-@pytest.mark.xfail(strict=True, reason="the level comes from beyond the ranks that are followed")
-def test_a_real_level_that_overtakes_many_others_is_found_or_doubted():
-    model = Model.from_rates("semipermeable", 11, 1, 0, 0.078, 0.76, 0.71, 0.63)
-    found = levels(model, 8, n0=1, method="bethe")
-    assert not found.complete or found.energies[6] == pytest.approx(-0.4304334)  # by ARPACK

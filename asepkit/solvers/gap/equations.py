@@ -23,6 +23,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from asepkit.errors import NoSolution
 from asepkit.scalars import Array
 
 SAME, ACROSS, FIRST_ANCHOR = 0, 1, 2
@@ -127,6 +128,8 @@ def log_sinh(z: Array) -> Array:
 
 def _tree(s: Array) -> cKDTree:
     """The points s on their cylinder. It serves too few searches for balancing to pay."""
+    if not np.abs(s).max() < 1e100:
+        raise NoSolution("the roots ran off to infinity")
     points = np.array([s.real, np.sin(s.imag), np.cos(s.imag)]).T
     return cKDTree(points, balanced_tree=False, compact_nodes=False)
 

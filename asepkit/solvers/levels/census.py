@@ -1,14 +1,14 @@
 """The k slowest levels at any rates, and the evidence that none is missing.
 
 A *pass* lists the slow levels of a TASEP and follows each to the wanted rates. Levels cross on the
-way, so it goes on to twice the highest rank from which one of the k slowest has come. Passes differ
-in their TASEP, their random search and their route. Two of them must each find all the k.
+way, so it goes on well beyond those that could arrive among the k slowest, to judge by how far the
+others have risen. Passes differ in their TASEP, their random search and their route. Two of them
+must each find all the k.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,34 +19,19 @@ from asepkit.solvers.gap.equations import Sector
 from asepkit.solvers.gap.problem import Problem
 from asepkit.solvers.gap.refine import Refined, refine
 from asepkit.solvers.gap.search import Progress
-from asepkit.solvers.levels.listing import Listing, Start, has_exact_string
+from asepkit.solvers.levels.listing import Listing, Start
+from asepkit.solvers.levels.plans import PLANS, Plan, stops
 
-#: A pass follows this many times the highest rank that has mattered, and never fewer than LEAST.
-MARGIN, LEAST = 2, 8
-#: It gives up beyond this many times k, or times LEAST.
+#: Fewer levels than this say too little about how far others may rise, so k is taken as no less.
+FEWEST = 6
+#: The margins on the rank and on the energy from which a level could still arrive in the list.
+RANK_MARGIN, ENERGY_MARGIN = 2, 1.1
+#: A pass gives up beyond this many times k, or times 8.
 PATIENCE = 16
 #: A path that takes more steps than this for each site is left to another pass.
 CRAWL = 25
 #: Arrivals are compared to this many digits.
 DIGITS = 12
-
-
-class Plan(NamedTuple):
-    """The route of a pass, and how much of the ends' slowness its TASEP has at weak bias."""
-
-    route: path.Route
-    slowness: float
-
-
-# Where a pair splits at weak bias, only a complex q keeps its halves apart: hence the bends. The
-# first two plans always run. One brings the levels of slow ends from low ranks, and the other those
-# of diffusion.
-PLANS = (
-    Plan(path.Route(0.6, 1, False, 0.4), 1),
-    Plan(path.Route(0.4, -1, False, 0.3), 0),
-    Plan(path.Route(0.25, -1, True, 0.8), 1.3),
-    Plan(path.Route(0.8, 1, True, 0.1), 0.5),
-)
 
 
 @dataclass(eq=False)
@@ -62,6 +47,8 @@ class Block:
     """The levels with one number M of roots μ."""
 
     problem: Problem
+    #: How many of its slowest levels are watched, whether or not they are listed.
+    watched: int
     arrivals: list[Arrival] = field(default_factory=list)
     passes: list["Pass"] = field(default_factory=list)
 
@@ -71,8 +58,9 @@ class Block:
         for known in self.arrivals:
             if same(known.energy, energy) and known.level.has_roots_of(level):
                 return known
-        self.arrivals.append(Arrival(level, energy))
-        return self.arrivals[-1]
+        self.arrivals.append(arrival := Arrival(level, energy))
+        self.arrivals.sort(key=lambda known: order(known.energy))
+        return arrival
 
 
 class Pass:
@@ -80,7 +68,7 @@ class Pass:
 
     def __init__(self, block: Block, plan: Plan, seed: int) -> None:
         self.block, self.target = block, block.problem.target()
-        self.stops = _stops(block.problem, self.target, plan)
+        self.stops = stops(block.problem, plan, block.watched)
         self.listing = Listing(block.problem.sector, self.stops[0], seed)
         self.outcomes: dict[Start, Arrival | None] = {}
         #: The rough energies of the levels that came all the way, and then did not settle.
@@ -115,42 +103,68 @@ class Pass:
         starts = sorted(self.outcomes, key=lambda start: -start.energy.real)
         return [(rank, start, self.outcomes[start]) for rank, start in enumerate(starts, 1)]
 
-    def needs(self, kept: list[Arrival], least: int) -> int:
-        """How far to go, given the levels of this block that are now among the k slowest."""
-        ranks = [least]
-        for arrival in kept:
+    def rivals_by_rank(self, kept: list[Arrival]) -> int:
+        """The rank that would arrive at the end of the list, if it rose as far as any level has."""
+        count = max(self.block.watched, len(kept))
+        ranks: list[float] = [count]
+        for place, arrival in enumerate(self.block.arrivals[:count], 1):
             # For one that it has yet to find, the other passes tell where to look.
             for among in ([self], self.block.passes):
                 found = [rank for p in among for rank, _, end in p.ranked() if end is arrival]
                 if found:
-                    ranks.append(min(found))
+                    # The two members of a pair come in either order, so one place is no rise.
+                    ranks += [min(found), count * min(found) / (place + 1)]
                     break
-        return min(MARGIN * max(ranks), size(self.block.problem.sector))
+        return math.ceil(max(ranks))
 
-    def fault(self, kept: list[Arrival], least: int, last: float) -> str | None:
+    def rivals_by_energy(self, last: float) -> int:
+        """How many ranks would be slower than `last`, if they slowed as much as any level has.
+
+        The first few places are no guide to this, since they move with the gap itself.
+        """
+        ranked, watched = self.ranked(), self.block.watched
+        if len(self.block.arrivals) < watched or len(ranked) < watched:
+            return len(ranked)
+        before = -np.array([start.energy.real for _, start, _ in ranked])
+        after = -np.array([end.energy.real if end else -np.inf for _, _, end in ranked])
+        before -= _origin(before[:watched])
+        slowest = -np.array([end.energy.real for end in self.block.arrivals[:watched]])
+        origin, guides = _origin(slowest), after >= slowest[watched // 2]
+        slowing = (before / (after - origin))[guides].max(initial=0)
+        return int((before <= ENERGY_MARGIN * slowing * (-last - origin)).sum())
+
+    def needs(self, kept: list[Arrival], last: float) -> int:
+        """How far to go, given this block's levels in the list, and where the list ends."""
+        needed, rivals = RANK_MARGIN * self.rivals_by_rank(kept), self.rivals_by_energy(last)
+        if rivals == len(self.outcomes):  # how many more there are is not yet known
+            rivals += 4
+        return min(max(needed, rivals), size(self.block.problem.sector))
+
+    def fault(self, kept: list[Arrival], last: float) -> str | None:
         """Why this pass cannot vouch for the levels down to the real part `last`, if it cannot."""
-        ranked, needed = self.ranked(), self.needs(kept, least)
+        ranked, needed = self.ranked(), self.needs(kept, last)
         arrived = [arrival for _, _, arrival in ranked if arrival]
         for energy in self.singular.values():
             if energy.real > 1.02 * last:
-                return f"the roots of a level near {energy:.4g} do not settle, and may be singular"
+                return (
+                    f"the roots of a level near {shown(energy)} do not settle, and may be singular"
+                )
         if len(ranked) < needed:
             if self.reach < needed:
                 return "slow levels come from ranks of the TASEP too high to go beyond"
             return "too few levels of the TASEP were found"
-        for rank, start, arrival in ranked[: math.ceil(needed / MARGIN)]:
-            if arrival is None and start not in self.singular:
+        rivals = max(self.rivals_by_rank(kept), self.rivals_by_energy(last))
+        for rank, start, arrival in ranked:
+            if arrival is None and rank <= rivals and start not in self.singular:
                 return f"level {rank} of the TASEP was lost on the way"
-        for arrival in arrived:
             # Of two paths with one end, one has jumped from a level that is unknown.
-            early = arrived.index(arrival) < needed / MARGIN
-            if arrived.count(arrival) > 1 and (early or arrival in kept):
-                return f"two paths end on the level {arrival.energy:.4g}"
+            if arrival and arrived.count(arrival) > 1 and (rank <= rivals or arrival in kept):
+                return f"two paths end on the level {shown(arrival.energy)}"
         for arrival in kept:
             if arrival not in arrived:
-                return f"the level {arrival.energy:.4g} was not found again"
+                return f"the level {shown(arrival.energy)} was not found again"
             if not any(same(other.energy, arrival.energy.conjugate()) for other in arrived):
-                return f"the conjugate of the level {arrival.energy:.4g} was not found"
+                return f"the conjugate of the level {shown(arrival.energy)} was not found"
         return None
 
 
@@ -164,7 +178,8 @@ class Census:
     def __init__(self, problem: Problem, numbers: range, k: int, progress: Progress) -> None:
         self.k, self.progress, self.followed = k, progress, 0
         sectors = (replace(problem.sector, M=M) for M in numbers)
-        self._waiting = [Block(replace(problem, sector=s)) for s in sectors if size(s)]
+        self._waiting = [Block(replace(problem, sector=s), FEWEST) for s in sectors if size(s)]
+        self._waiting[0].watched = max(FEWEST, k)
         self.blocks: list[Block] = []
         #: Why a level may be missing.
         self.doubts: list[str] = []
@@ -209,9 +224,10 @@ class Census:
     def _kept(self, block: Block) -> list[Arrival]:
         return [x for group in self.slowest() for x in group if x in block.arrivals]
 
-    def _least(self, block: Block) -> int:
-        """The rank that is taken to matter whatever has arrived."""
-        return max(LEAST // MARGIN, self.k if block is self.blocks[0] else 0)
+    def _last(self) -> float:
+        """The real part at which the list ends."""
+        slowest = self.slowest()
+        return slowest[-1][0].energy.real if len(slowest) == self.k else -math.inf
 
     def _next_block(self) -> Block | None:
         """The block that needs a pass: a new one if it may matter, and else one in doubt."""
@@ -224,13 +240,11 @@ class Census:
     def _add_pass(self, block: Block) -> None:
         seed = len(block.passes)
         block.passes.append(Pass(block, PLANS[seed], seed))
-        furthest, before = PATIENCE * max(self.k, LEAST), -1
+        furthest, before = PATIENCE * max(self.k, 8), -1
         while before < self.followed:
             before = self.followed
             for one in reversed(block.passes):
-                for _ in one.extend(
-                    min(one.needs(self._kept(block), self._least(block)), furthest)
-                ):
+                for _ in one.extend(min(one.needs(self._kept(block), self._last()), furthest)):
                     self.followed += 1
                     if self.progress:
                         self.progress(int(99 * math.tanh(self.followed / (3 * self.k + 8))), 100)
@@ -239,12 +253,15 @@ class Census:
         """Why a level of this block may be missing, if one may."""
         if len(block.arrivals) == size(block.problem.sector):
             return None
-        slowest = self.slowest()
-        last = slowest[-1][0].energy.real if len(slowest) == self.k else -math.inf
-        faults = [one.fault(self._kept(block), self._least(block), last) for one in block.passes]
+        faults = [one.fault(self._kept(block), self._last()) for one in block.passes]
         if faults.count(None) >= 2:
             return None
         return next((fault for fault in faults if fault), "only one pass was made")
+
+
+def _origin(rates: Array) -> float:
+    """From where rising rates of decay are measured: 0, unless they crowd at a band's edge."""
+    return float(max(0, 2 * rates[0] - rates[-1]))
 
 
 def size(sector: Sector) -> int:
@@ -261,30 +278,11 @@ def same(one: complex, other: complex) -> bool:
     return abs(one - other) <= 10 ** (1 - DIGITS) * abs(one)
 
 
+def shown(energy: complex) -> str:
+    """An energy for a message, without an imaginary part that is only rounding."""
+    return f"{energy if abs(energy.imag) > 1e-6 * abs(energy) else energy.real:.4g}"
+
+
 def order(energy: complex) -> tuple[float, float]:
     """Slowest first, and of a pair the one above the real axis."""
     return -float(f"{energy.real:.{DIGITS - 2}e}"), -energy.imag
-
-
-def _stops(problem: Problem, target: Array, plan: Plan) -> list[Array]:
-    """A path from a TASEP to the `target`, on which few levels cross.
-
-    At a strong bias the slow levels depend on little but a and b, which are then kept. At a weak
-    one they depend on the ends' total rate beside 1/N, and a = b is chosen to give that rate where
-    the bias is 1/N.
-    """
-    N, route, strength = problem.sector.N, plan.route, min(1, np.logaddexp(0, target[0]))
-    slowness = math.log(4 * problem.forward / sum(problem.ends) / N)
-    weak = plan.slowness * np.clip(slowness + 1, 0.3, 2.5)
-    ends = strength * np.clip(target[1:3], -2, 2.5) + (1 - strength) * weak
-    # At log q = 21 doubles cannot tell the chain from a TASEP. An exact string needs a smaller q,
-    # which is kept up to the real rates: if the level is lost beyond, its energy is then known.
-    log_q, near = 21, target
-    if has_exact_string(problem.sector):
-        log_q, near = 9, np.append(min(target[0], 9), target[1:])
-    stops = [np.array([log_q, *ends, -20, -20]), near]
-    if route.staged or (strength < 1 and slowness > -1):
-        unfelt = np.minimum(target[3:], -4)
-        stops.insert(1, np.array([max(near[0], -math.log(N)), *ends, *unfelt]))
-    last = [route.at(target)] * bool(target[0] > near[0])
-    return [*map(route.off, stops), route.at(near), *last]

@@ -43,7 +43,7 @@ class Listing:
 
     def __init__(self, sector: Sector, position: Array, seed: int) -> None:
         self.position, self._random = position, np.random.default_rng(seed)
-        self.tasep = Tasep(sector, *-np.exp(path.constants_at(sector.N, position)[1:3]))
+        self.tasep = Tasep(sector, -np.exp(path.constants_at(sector.N, position)[1:]))
         self._found: list[Start] = []
         #: The levels of the closed form that have not yet been carried here. With an exact string
         #: there are none, as the walk of one 0-particle between absorbing ends belongs to M = 0.
@@ -117,9 +117,9 @@ class Listing:
     def _guesses(self, count: int) -> list[tuple[Array, Array]]:
         """Points over the whole range of C, with the signs that best suit the first condition."""
         tasep, random = self.tasep, self._random
-        n, M = tasep.n, tasep.sector.M
+        n, M = tasep.n + 2, tasep.sector.M
         w = 1 + np.exp(tasep.floor / (n + 2)) * circle(n + 2)
-        wanted = np.log(abs((1 + tasep.A) * (1 + tasep.B) / 4))
+        wanted = np.log(np.abs(1 + tasep.A) / 2).sum()
         guesses = []
         for log_size in np.linspace(tasep.floor, 15 + 2 * M, count):
             log_eta = random.uniform(-np.log(4 * n) / 2, 0, M) + 1j * random.uniform(-1.5, 1.5, M)

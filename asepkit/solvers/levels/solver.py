@@ -112,7 +112,7 @@ def _from_roots(model: Chain, k: int, n0: int | None, digits: int, progress: Pro
         try:
             equal = [level_of(model, n0, x.level, digits, "followed from the TASEP") for x in group]
         except NoSolution as failure:
-            doubts.append(f"a solution at {group[0].energy:.4g} was refused, as {failure}")
+            doubts.append(f"the level {census.shown(group[0].energy)} was refused, as {failure}")
             continue
         found.append(replace(equal[0], multiplicity=sum(level.multiplicity for level in equal)))
     if not found:

@@ -1,18 +1,19 @@
 """The nested Bethe equations of the TASEP, in the variables in which they decouple.
 
-Let n = N + M, A = (1 − a)/(1 + a) and B = (1 − b)/(1 + b). The n + 2 zeros w = z² of
+Let n = N + M − 2, and A = (1 − a)/(1 + a) for each of the four numbers a, b, c, d of the ends. The
+n + 4 zeros w = z² of
 
-    (w − 1)ⁿ (w − A²)(w − B²) − C w ∏ (w − η²)
+    (w − 1)ⁿ ∏ (w − A²) − C w ∏ (w − η²)
 
-depend only on C and on M numbers η. A level is a choice of the signs of the z with ∏ z = AB, and
+depend only on C and on M numbers η. A level is a choice of the signs of the z with ∏ z = ∏ A, and
 of C and the η such that these M + 1 *conditions* hold:
 
-    ∏ (1 + z) = 2ⁿ (1 + A)(1 + B),
-    ∏ (η + z) = (η − 1)^2M (η + 1)^(N − M) (η − A)(η − B)            for semipermeable ends,
-    ∏ (η + z) = (η − 1)^(2M − 2) (η + 1)^(N − M + 2) (η + A)(η + B)  for absorbing ends.
+    ∏ (1 + z) = 2ⁿ ∏ (1 + A),
+    ∏ (η + z) = (η − 1)^(2M − 2) (η + 1)^(N − M) ∏ (η ∓ A),
 
-Its energy is (Σ z − n − A − B)/4, and μ/q = (η − 1)/(η + 1). With v = (z − 1)/(z + 1), the λ are
-the zeros of ∏ (λ − v) − λⁿ (λ + a)(λ + b) other than ±1.
+with − for semipermeable ends and + for absorbing ones. Its energy is (Σ z − n − Σ A)/4, and
+μ/q = (η − 1)/(η + 1). With v = (z − 1)/(z + 1), the λ are the zeros of ∏ (λ − v) − λⁿ ∏ (λ + a)
+other than ±1.
 
 This is the limit q → ∞ of (4.14) and (5.19). No energy rests on it, since every level is solved
 again from those equations.
@@ -49,23 +50,23 @@ class _Linearised(NamedTuple):
 
 
 class Tasep:
-    """The equations of one sector, at complex a and b."""
+    """The equations of one sector, at complex `ends` a, b, c and d."""
 
-    def __init__(self, sector: Sector, a: complex, b: complex) -> None:
-        self.sector, self.n, self.a, self.b = sector, sector.N + sector.M, a, b
-        self.A, self.B = (1 - a) / (1 + a), (1 - b) / (1 + b)
+    def __init__(self, sector: Sector, ends: Array) -> None:
+        self.sector, self.n, self.ends = sector, sector.N + sector.M - 2, ends
+        self.A = (1 - ends) / (1 + ends)
         # The contour of the slowest levels crosses the real axis near v = −radius.
-        radius = (max(abs(a), 1) * max(abs(b), 1)) ** -0.5
+        radius, length = np.maximum(np.abs(ends), 1).prod() ** -0.5, self.n + 2
         #: Below log |C| of every level.
-        self.floor = self.n * np.log(4 * radius / (1 + radius) ** 2) - 3 * np.log(self.n) - 3
+        self.floor = length * np.log(4 * radius / (1 + radius) ** 2) - 3 * np.log(length) - 3
 
     def energy(self, z: Array) -> complex:
         """The level, in units of the rate of hopping."""
-        return complex(z.sum() - self.n - self.A - self.B) / 4
+        return complex(z.sum() - self.n - self.A.sum()) / 4
 
     def has_parity(self, z: Array) -> Array:
-        """Whether ∏ z is AB and not −AB."""
-        return np.cos(np.angle(z).sum(axis=-1) - np.angle(self.A * self.B)) > 0
+        """Whether ∏ z is ∏ A and not −∏ A."""
+        return np.cos(np.angle(z).sum(axis=-1) - np.angle(self.A).sum()) > 0
 
     def zeros(self, x: Array, near: Array) -> Array:
         """The w at one x, from a guess at them."""
@@ -74,15 +75,15 @@ class Tasep:
     def bethe_roots(self, z: Array, x: Array) -> tuple[Array, Array]:
         """The λ and μ/q of a level."""
         v, eta = (z - 1) / (z + 1), x[1:]
-        return self._crossings(v, 0, self.n - 1, known=(1, -1)), (eta - 1) / (eta + 1)
+        return self._crossings(v, 0, self.n + 1, known=(1, -1)), (eta - 1) / (eta + 1)
 
     def decoupled(self, lambdas: Array, mus: Array, energy: complex) -> tuple[Array, Array]:
         """The z and x of the level with these λ and μ/q.
 
-        The polynomial whose zeros are the λ and ±1 has the slope 2E(1 + a)(1 + b) at 1.
+        The polynomial whose zeros are the λ and ±1 has the slope 2E ∏ (1 + a) at 1.
         """
-        log_scale = np.log(-energy * (1 + self.a) * (1 + self.b)) - log(1 - lambdas).sum()
-        v = self._crossings(np.append(lambdas, [1, -1]), log_scale, self.n + 2)
+        log_scale = np.log(-energy * (1 + self.ends).prod()) - log(1 - lambdas).sum()
+        v = self._crossings(np.append(lambdas, [1, -1]), log_scale, self.n + 4)
         z, eta = (1 + v) / (1 - v), (1 + mus) / (1 - mus)
         log_C = wrap(log(1 - z**2).sum() - log(1 - eta**2).sum() + 1j * np.pi)
         return z, np.append(log_C, eta)
@@ -90,11 +91,11 @@ class Tasep:
     def _crossings(
         self, zeros: Array, log_scale: complex, count: int, known: tuple[int, ...] = ()
     ) -> Array:
-        """Where λⁿ (λ + a)(λ + b) equals a polynomial that is given by its zeros and its scale."""
+        """Where λⁿ ∏ (λ + a) equals a polynomial that is given by its zeros and its scale."""
 
         def newton_step(points: Array) -> Array:
             to_zeros = points[:, None] - zeros + 1e-100
-            to_ends = points[:, None] + [self.a, self.b] + 1e-100
+            to_ends = points[:, None] + self.ends + 1e-100
             log_ratio = log(to_zeros).sum(axis=1) - self.n * log(points) - log(to_ends).sum(axis=1)
             ratio = _exp(log_ratio + log_scale)
             other_slope = self.n / points + (1 / to_ends).sum(axis=1)
@@ -139,13 +140,11 @@ class Tasep:
         """The polynomial over C, its first two derivatives by w, and its derivatives by x."""
         n, eta = self.n, x[..., None, 1:]
         power, growth = _exp(n * log(w - 1) - x[..., :1]), n / (w - 1)
-        ends, ends_1 = (w - self.A**2) * (w - self.B**2), 2 * w - self.A**2 - self.B**2
         distances = w[..., None] - eta**2 + 1e-100
-        Q, Q_1, Q_2 = w, np.ones_like(w), np.zeros_like(w)
-        for d in np.moveaxis(distances, -1, 0):
-            Q, Q_1, Q_2 = Q * d, Q_1 * d + Q, Q_2 * d + 2 * Q_1
+        ends, ends_1, ends_2 = _product(w - self.A[0] ** 2, w[..., None] - self.A[1:] ** 2)
+        Q, Q_1, Q_2 = _product(w, distances)
         first = power * (growth * ends + ends_1) - Q_1
-        second = power * (growth**2 * ends * (1 - 1 / n) + 2 * growth * ends_1 + 2) - Q_2
+        second = power * (growth * ((n - 1) / (w - 1) * ends + 2 * ends_1) + ends_2) - Q_2
         by_x = np.concatenate([-Q[..., None], 2 * eta * Q[..., None] / distances], axis=-1)
         return power * ends - Q, first, second, by_x
 
@@ -166,7 +165,7 @@ class Tasep:
         conditions = (log(factors) + correction[..., None] * inverses).sum(axis=1)
         jacobian = inverses.transpose(0, 2, 1) @ slopes
 
-        conditions[:, 0] -= self.n * np.log(2) + np.log((1 + self.A) * (1 + self.B))
+        conditions[:, 0] -= self.n * np.log(2) + np.log(1 + self.A).sum()
         if self.sector.M:
             right_side, its_slope = self._right_side(points[:, 1:])
             conditions[:, 1:] -= right_side
@@ -177,16 +176,23 @@ class Tasep:
 
     def _right_side(self, eta: Array) -> tuple[Array, Array]:
         """The logarithm of the right side of the condition on η, and its derivative."""
-        absorbing = self.sector.absorbing
-        power, sign = 2 * self.sector.M - 2 * absorbing, -1 if absorbing else 1
-        factors = eta[..., None] - [1, -1, sign * self.A, sign * self.B]
-        powers = np.array([power, self.n - power, 1, 1])
+        N, M = self.sector.N, self.sector.M
+        factors = eta[..., None] - [1, -1, *(-self.A if self.sector.absorbing else self.A)]
+        powers = np.array([2 * M - 2, N - M, 1, 1, 1, 1])
         return log(factors) @ powers, (1 / factors) @ powers
 
 
 def circle(count: int) -> Array:
     """Even points on the unit circle, of which none is real or the conjugate of another."""
     return np.exp(2j * np.pi * (np.arange(count) + 0.3) / count)
+
+
+def _product(first: Array, others: Array) -> tuple[Array, Array, Array]:
+    """A product of factors w − constant, and its first two derivatives by w."""
+    value, slope, bend = first, np.ones_like(first), np.zeros_like(first)
+    for factor in np.moveaxis(others, -1, 0):
+        value, slope, bend = value * factor, slope * factor + value, bend * factor + 2 * slope
+    return value, slope, bend
 
 
 def _exp(z: Array) -> Array:
