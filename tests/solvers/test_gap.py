@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
-from asepkit import Boundary, InputError, Model, NoSolution, gap, load
+from asepkit import Boundary, InputError, Model, NoSolution, gap, levels, load
 from asepkit.checks import second_class, spectra
 from asepkit.checks.evidence import close
 from asepkit.checks.second_class import diagonalised
@@ -355,3 +355,11 @@ def test_a_complex_q_carries_a_half_full_chain():
     assert float(crowded.frequency) == pytest.approx(np.pi * 1.5 / 40, rel=0.06)
     short = replace(CURRENT, N=10)
     assert complex(gap(short, 12, n0=8)) == pytest.approx(diagonalised(short, 8), abs=1e-10)
+
+
+@pytest.mark.parametrize(("q", "M", "L"), [(2, 1, 0), (0.5, 2, 1), (2, 3, 0)])
+def test_a_level_that_a_sector_shares_with_a_lower_one_has_the_roots_of_that(q, M, L):
+    model = Model("semipermeable", 6, q, 0.5, 0.5, 1, q ** (M + L - 1) / 4)
+    found = gap(model, 40, n0=M)
+    assert complex(found) == pytest.approx(levels(model, 1, n0=M).energies[0], rel=1e-10)
+    assert (len(found.lambdas), len(found.mus)) == (5 + L, L)

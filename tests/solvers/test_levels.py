@@ -12,12 +12,13 @@ from matplotlib.figure import Figure
 from asepkit import InputError, Model, NoSolution, follow_level, gap, levels, load
 from asepkit.checks import spectra
 from asepkit.checks.evidence import close
-from asepkit.solvers.gap import path
+from asepkit.solvers.gap import landing, path
 from asepkit.solvers.gap.problem import Problem, sector_of
 from asepkit.solvers.levels import census, listing, plans, solver
 
 RATES = (4, 0.6, 0.8, 0.05, 0.1)
 ONE = Model("absorbing", 6, *RATES, species=1)
+FOUR_EQUAL = Model("semipermeable", 5, 2, 0.1, 0.1, 0.1, 0.1)
 
 
 def assert_agrees(model, k, n0=None):
@@ -77,6 +78,15 @@ def test_a_long_band_of_slow_ends_does_not_hide_the_level_of_diffusion():
     assert found.complete
     for expected in np.linalg.eigvalsh(walk)[-2:]:
         assert np.abs(found.energies / expected - 1).min() < 2e-3
+
+
+@pytest.mark.slow
+def test_the_band_of_a_shock_does_not_hide_the_levels_that_overtake_it():
+    # So few particles enter that each walks alone, and the edge of such walks is at −(√q − 1)².
+    model = Model.from_rates("absorbing", 80, 2.6, 1, 0.005, 2.4, 0.12, 1.2, species=1)
+    found = levels(model, 2)
+    assert found.complete
+    assert found.energies[1] == pytest.approx(-((2.6**0.5 - 1) ** 2), rel=0.02)
 
 
 def assert_agrees_with_arpack(N, n0, rates, k):
@@ -200,6 +210,24 @@ def test_a_lost_path_is_doubted_and_a_short_chain_is_then_diagonalised(two_passe
     monkeypatch.setattr(solver, "SHORT", 0)
     assert "level 1 of the TASEP was lost" in levels(ONE, 2, method="bethe").doubts[0]
     assert levels(ONE, 2).method == "diagonalise"
+
+
+@pytest.mark.slow
+def test_levels_that_lose_roots_are_listed_and_can_be_reached_but_not_left():
+    found = assert_agrees(FOUR_EQUAL, 6, 1)
+    assert {len(level.mus) for level in found} == {0, 1}
+    nearby = levels(replace(FOUR_EQUAL, delta=0.11), 1, n0=1, method="bethe")[0]
+    assert complex(follow_level(nearby, FOUR_EQUAL)) == pytest.approx(complex(found[0]), rel=1e-12)
+    with pytest.raises(NoSolution, match="has lost roots"):
+        follow_level(found[0], nearby.model)
+
+
+@pytest.mark.slow
+def test_singular_roots_are_doubted_without_a_long_search(two_passes, monkeypatch):
+    monkeypatch.setattr(landing, "_sharing", lambda problem: None)
+    found = levels(FOUR_EQUAL, 2, n0=1, method="bethe")
+    assert "singular" in found.doubts[0]
+    assert f"followed {2 * 12} levels" in found.guards
 
 
 def test_a_level_is_followed_to_other_rates(found):

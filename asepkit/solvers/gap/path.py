@@ -48,6 +48,8 @@ class Route(NamedTuple):
     side: int
     staged: bool
     bend: float = 0
+    #: What is left of the detour at the end.
+    rest: float = 1e-9
 
     def off(self, rates: Array) -> Array:
         """The position that is the whole detour away from these five numbers."""
@@ -55,7 +57,7 @@ class Route(NamedTuple):
 
     def at(self, rates: Array) -> Array:
         """The position at which the detour has all but died away."""
-        return np.array([*rates, 1e-9, self.side, self.bend])
+        return np.array([*rates, self.rest, self.side, self.bend])
 
 
 ROUTES = (Route(0.2, 1, True), Route(0.13, -1, False), Route(0.1, -1, True), Route(0.04, 1, False))

@@ -48,6 +48,8 @@ class Refined:
 
     def has_roots_of(self, other: "Refined") -> bool:
         """Whether two solutions are one. Their roots in doubles may be too rough to tell."""
+        if self.problem.sector != other.problem.sector:
+            return False
         with precision(self.bits):
             ours, theirs = (np.array(list(map(complex, x.roots()))) for x in (self, other))
         sector, constants = self.problem.sector, self.state.constants

@@ -32,7 +32,8 @@ class Gap(results.Result):
 
     Of λ and q/λ, and of μ and q²/μ, the smaller is given. The roots carry as many digits as they
     need to satisfy the Bethe equations, which in a string may be thousands. The TASEP has q = ∞,
-    and its `mus` hold μ/q. At q = 1 there are no roots.
+    and its `mus` hold μ/q. At q = 1 there are no roots. A level that its sector shares with a
+    lower one, as when αβ = γδ and n0 = 1, has the fewer roots of that sector.
     """
 
     gap: mpmath.mpf

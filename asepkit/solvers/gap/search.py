@@ -9,7 +9,7 @@ from flint import acb, arb
 
 from asepkit.errors import NoSolution
 from asepkit.scalars import precision
-from asepkit.solvers.gap import path
+from asepkit.solvers.gap import landing, path
 from asepkit.solvers.gap.problem import Problem
 from asepkit.solvers.gap.refine import Refined, refine
 from asepkit.solvers.gap.state import State
@@ -41,7 +41,7 @@ def slowest(problem: Problem, digits: int, progress: Progress) -> tuple[Refined,
                 "the slowest of several levels, followed from known ones",
             )
         if digits > search.digits:
-            level = replace(refine(problem, level.state, digits), others=level.others)
+            level = replace(refine(level.problem, level.state, digits), others=level.others)
     return level, f"{origin} with fixed branch integers; two routes agree"
 
 
@@ -58,6 +58,7 @@ class _Search:
             bend = BEND * min(1, np.logaddexp(0, self.target[0]) * self.sector.N / 20)
             bent = [route._replace(bend=bend / route.detour) for route in path.ROUTES[:2]]
             self.routes = bent + self.routes if self.sector.M > MANY else self.routes + bent
+            self.routes = [landing.suited(route, problem) for route in self.routes]
 
     def perron(self) -> Refined:
         """A level that no other meets: the one that the first two routes to arrive both reach."""
@@ -135,7 +136,7 @@ class _Search:
         return self._energy(state).real > real_part - 1e-5 * float(scale)
 
     def _refined(self, state: State) -> Refined:
-        return refine(self.problem, path.landed(state, self.target), self.digits)
+        return landing.land(self.problem, state, self.digits)
 
     def _confirms(self, state: State, level: Refined) -> bool:
         """Whether a path has reached the roots of this level, which then need no refining again."""

@@ -14,10 +14,10 @@ import numpy as np
 
 from asepkit.errors import NoSolution
 from asepkit.scalars import Array
-from asepkit.solvers.gap import path
+from asepkit.solvers.gap import landing, path
 from asepkit.solvers.gap.equations import Sector
 from asepkit.solvers.gap.problem import Problem
-from asepkit.solvers.gap.refine import Refined, refine
+from asepkit.solvers.gap.refine import Refined
 from asepkit.solvers.gap.search import Progress
 from asepkit.solvers.levels.listing import Listing, Start
 from asepkit.solvers.levels.plans import PLANS, Plan, stops
@@ -67,7 +67,7 @@ class Pass:
     """The levels of one TASEP, and where each has arrived: at None, if it was lost."""
 
     def __init__(self, block: Block, plan: Plan, seed: int) -> None:
-        self.block, self.target = block, block.problem.target()
+        self.block = block
         self.stops = stops(block.problem, plan, block.watched)
         self.listing = Listing(block.problem.sector, self.stops[0], seed)
         self.outcomes: dict[Start, Arrival | None] = {}
@@ -90,7 +90,7 @@ class Pass:
                 if steps > CRAWL * (problem.sector.N + 30):
                     raise NoSolution("the path crawls")
             assert point is not None
-            level = refine(problem, path.landed(point.state, self.target), DIGITS)
+            level = landing.land(problem, point.state, DIGITS)
         except NoSolution:
             if point is not None and point.stops[0][5] < 0.005:  # next to the real rates
                 bias = float(problem.forward - problem.backward)
@@ -133,8 +133,14 @@ class Pass:
         slowing = (before / (after - origin))[guides].max(initial=0)
         return int((before <= ENERGY_MARGIN * slowing * (-last - origin)).sum())
 
+    def unsettled(self, last: float) -> list[complex]:
+        """The rough energies of the singular levels that would be in a list down to `last`."""
+        return [energy for energy in self.singular.values() if energy.real > 1.02 * last]
+
     def needs(self, kept: list[Arrival], last: float) -> int:
         """How far to go, given this block's levels in the list, and where the list ends."""
+        if not self.outcomes or self.unsettled(last):  # no further rank lifts that doubt
+            return RANK_MARGIN * self.block.watched
         needed, rivals = RANK_MARGIN * self.rivals_by_rank(kept), self.rivals_by_energy(last)
         if rivals == len(self.outcomes):  # how many more there are is not yet known
             rivals += 4
@@ -144,11 +150,11 @@ class Pass:
         """Why this pass cannot vouch for the levels down to the real part `last`, if it cannot."""
         ranked, needed = self.ranked(), self.needs(kept, last)
         arrived = [arrival for _, _, arrival in ranked if arrival]
-        for energy in self.singular.values():
-            if energy.real > 1.02 * last:
-                return (
-                    f"the roots of a level near {shown(energy)} do not settle, and may be singular"
-                )
+        if singular := self.unsettled(last):
+            return (
+                f"the roots of a level near {shown(singular[0])} do not settle, and may be "
+                "singular at exactly these rates"
+            )
         if len(ranked) < needed:
             if self.reach < needed:
                 return "slow levels come from ranks of the TASEP too high to go beyond"

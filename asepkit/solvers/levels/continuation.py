@@ -6,9 +6,9 @@ import numpy as np
 
 from asepkit.errors import InputError, NoSolution
 from asepkit.process.chain import Chain
-from asepkit.solvers.gap import path
+from asepkit.solvers.gap import landing, path
 from asepkit.solvers.gap.problem import Problem, require_one_stationary_state, sector_of
-from asepkit.solvers.gap.refine import Refined, refine
+from asepkit.solvers.gap.refine import Refined
 from asepkit.solvers.levels import census
 from asepkit.solvers.levels.result import Level
 from asepkit.solvers.levels.solver import MAX_LEVELS, level_of, levels
@@ -41,6 +41,11 @@ def follow_level(level: Level, model: Chain) -> Level:
         raise InputError("q must stay on its side of 1, where the roots all fall together")
     require_one_stationary_state(model)
     solution = level._solution or _solved_again(level)
+    if not sector.absorbing and solution.problem.sector.M < sector.M:
+        raise NoSolution(
+            "at its own rates this level has lost roots, and so cannot be followed. Start from "
+            "rates nearby"
+        )
     problem = Problem.of(model, replace(sector, M=solution.problem.sector.M))
     with np.errstate(all="ignore"):  # a step that overflows fails its checks and is retaken
         first, second = _arrivals(solution, problem)
@@ -60,10 +65,11 @@ def _arrivals(solution: Refined, problem: Problem) -> tuple[Refined, Refined]:
     for route in ROUTES:
         if route.side in sides:
             continue
-        stops = [route.at(begin), route.off(begin), route.off(end), route.at(end)]
+        stops = [route.at(begin), route.off(begin), route.off(end)]
+        stops.append(landing.suited(route, problem).at(end))
         try:
             *_, last = path.travel(solution.state, stops)
-            sides[route.side] = refine(problem, path.landed(last.state, end), census.DIGITS)
+            sides[route.side] = landing.land(problem, last.state, census.DIGITS)
         except NoSolution as failure:
             reason = failure
     if len(sides) < 2:

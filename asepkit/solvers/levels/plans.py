@@ -17,7 +17,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from asepkit.scalars import Array
-from asepkit.solvers.gap import path
+from asepkit.solvers.gap import landing, path
 from asepkit.solvers.gap.problem import Problem
 from asepkit.solvers.levels.listing import has_exact_string
 
@@ -47,7 +47,7 @@ PLANS = (
 
 def stops(problem: Problem, plan: Plan, k: int) -> list[Array]:
     """The corners of a path from a TASEP to the real rates, for the `k` slowest levels."""
-    N, target, route = problem.sector.N, problem.target(), plan.route
+    N, target, route = problem.sector.N, problem.target(), landing.suited(plan.route, problem)
     h = np.logaddexp(0, target[0])
     own = np.clip(target[1:], LEAST_ENDS, MOST_ENDS)
     c_and_d = expit(own[2:]) * np.tanh(h) ** 2 * plan.has_c_and_d
