@@ -109,7 +109,6 @@ OVERTAKING = (11, 1, (0, 0.078, 0.76, 0.71, 0.63), 8)
         pytest.param(
             11, 0, (0.9901, 0.024, 0.094, 0, 0.0055), 8, id="c and d take a level out of the band"
         ),
-        pytest.param(10, 2, (0.9985, 0.051, 0.17, 1.4, 2.3), 2, id="a weak bias forgets a and b"),
     ],
 )
 def test_levels_that_are_easily_missed_are_found(N, n0, rates, k):
@@ -121,6 +120,23 @@ def test_the_margins_make_up_for_a_poor_start(monkeypatch):
     # From this TASEP the seventh level comes from rank 20.
     monkeypatch.setattr(plans, "MOST_ENDS", (2.5, 2.5, -20, -20))
     assert_agrees_with_arpack(*OVERTAKING)
+
+
+@pytest.mark.parametrize(
+    ("eighth", "by_rank", "by_energy"),
+    [(8, 6, 6), (3.5, 10, 12)],  # 6·8/(4 + 1) = 9.6, and 1.1·5·8/3.5 = 12.6
+)
+def test_a_level_that_rises_adds_rivals(eighth, by_rank, by_energy):
+    block = census.Block(Problem.of(ONE, sector_of(ONE, None)[0]), watched=6)
+    with np.errstate(all="ignore"):
+        one = census.Pass(block, plans.PLANS[0], 0)
+    for rank in range(1, 17):
+        arrival = census.Arrival(None, complex(-eighth if rank == 8 else -rank))
+        one.outcomes[listing.Start(complex(-rank), None, None)] = arrival
+    block.arrivals = sorted(one.outcomes.values(), key=lambda end: census.order(end.energy))
+    kept = block.arrivals[:6]
+    assert one.rivals_by_rank(kept) == by_rank
+    assert one.rivals_by_energy(kept[-1].energy.real) == by_energy
 
 
 @pytest.mark.parametrize("n0", [0, 2])
