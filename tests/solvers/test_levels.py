@@ -229,11 +229,14 @@ def test_a_lost_path_is_doubted_and_a_short_chain_is_then_diagonalised(two_passe
 
 
 @pytest.mark.slow
-def test_levels_that_lose_roots_are_listed_and_can_be_reached_but_not_left():
+def test_levels_that_lose_roots_are_listed_and_can_be_passed_but_start_no_scan():
     found = assert_agrees(FOUR_EQUAL, 6, 1)
     assert {len(level.mus) for level in found} == {0, 1}
     nearby = levels(replace(FOUR_EQUAL, delta=0.11), 1, n0=1, method="bethe")[0]
-    assert complex(follow_level(nearby, FOUR_EQUAL)) == pytest.approx(complex(found[0]), rel=1e-12)
+    reached = follow_level(nearby, FOUR_EQUAL)
+    assert complex(reached) == pytest.approx(complex(found[0]), rel=1e-12)
+    beyond = follow_level(reached, replace(FOUR_EQUAL, delta=0.09))
+    assert complex(beyond) == pytest.approx(levels(beyond.model, 1, n0=1).energies[0], rel=1e-10)
     with pytest.raises(NoSolution, match="has lost roots"):
         follow_level(found[0], nearby.model)
 

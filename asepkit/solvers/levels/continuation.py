@@ -55,7 +55,9 @@ def follow_level(level: Level, model: Chain) -> Level:
         guards = (
             "followed from nearby rates; it met another level on the way, and this is the slower"
         )
-    return level_of(model, level.n0, first, level.digits, guards)
+    moved = level_of(model, level.n0, first, level.digits, guards)
+    # Lost roots cannot be brought back, so a scan must go on from the point before.
+    return moved if first.problem == problem else replace(moved, _solution=solution)
 
 
 def _arrivals(solution: Refined, problem: Problem) -> tuple[Refined, Refined]:
