@@ -139,9 +139,11 @@ def test_a_level_that_rises_adds_rivals(eighth, by_rank, by_energy):
     assert one.rivals_by_energy(kept[-1].energy.real) == by_energy
 
 
-@pytest.mark.parametrize("n0", [0, 2])
-def test_the_tasep_decouples_when_its_ends_work_both_ways(n0):
-    model = Model.from_rates("semipermeable", 4, 1, 0, 0.3, 0.8, 0.7, 0.2)
+@pytest.mark.parametrize(
+    ("boundary", "n0"), [("semipermeable", 0), ("semipermeable", 2), ("absorbing", 2)]
+)
+def test_the_tasep_decouples_when_its_ends_work_both_ways(boundary, n0):
+    model = Model.from_rates(boundary, 4, 1, 0, 0.3, 0.8, 0.7, 0.2)
     problem = Problem.of(model, sector_of(model, n0)[0])
     position = path.Route(1e-5, 1, False).off([21, *problem.target()[1:]])
     with np.errstate(all="ignore"):

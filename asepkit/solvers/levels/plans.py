@@ -2,9 +2,9 @@
 
 At a strong bias, a TASEP with the chain's own ends has its levels in nearly the same order. The
 exception is the *band*: the real levels, of a shock or of the number of particles, that lie above
-all others. If the TASEP's band is too short, that of the chain comes from high ranks, which only
-costs time. If it is too long, it hides the other kinds of level, and these may overtake it unseen.
-So it is never much longer than the list.
+all others. If the TASEP's band is too short, that of the chain comes from high ranks, but the rise
+shows, and the pass goes further. If it is too long, it hides the other kinds of level, and these
+may overtake it unseen. So it is never much longer than the list.
 
 The factors here were chosen by measuring ranks.
 """
